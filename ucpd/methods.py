@@ -190,12 +190,11 @@ def _period_bound(
 
     if run.duals is not None and status != "time_limit":
         fleet = fleet_arrays(instance.units, instance.periods, minutes=instance.period_minutes)
-        problem, share = make_problem(fleet, instance.demands(), penalties), clock.remaining
-        periods.period_bound(problem, run.duals, clock, progress=report)
-        # The ascent paces itself, so it ends a little before the clock.
-        status, message = "feasible", "The ascent has taken all its steps."
-        if clock.remaining < 0.25 * share:
-            status, message = "time_limit", clock.reason
+        problem = make_problem(fleet, instance.demands(), penalties)
+        ascent = periods.period_bound(problem, run.duals, clock, progress=report)
+        status, message = "time_limit", clock.reason
+        if ascent and ascent.finished:
+            status, message = "feasible", "The ascent has taken all its steps."
     return Result(
         method="period-bound",
         status=status,

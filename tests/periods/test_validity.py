@@ -135,6 +135,14 @@ def test_it_can_be_stopped_and_keeps_its_best():
     assert found.value == seen[-1] > seen[0]
 
 
+def test_the_status_says_whether_the_steps_or_the_time_ran_out(monkeypatch):
+    instance = case("fleet-12x96")
+    monkeypatch.setattr(ascent, "_MOST_STEPS", 5)
+    assert solve(instance, "period-bound", time_limit=600).status == "feasible"
+    monkeypatch.setattr(ascent, "_MOST_STEPS", 10**9)
+    assert solve(instance, "period-bound", time_limit=1).status == "time_limit"
+
+
 def test_the_default_method_certifies_a_gap_that_dantzig_wolfe_cannot():
     instance = generate(10, 32, 5)
     result = solve(instance, gap=0.025, time_limit=60)

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import count
 
@@ -41,6 +41,8 @@ class PeriodBound:
     covers: Floats
     """For each period, the least that any schedule pays there in tolls and penalties."""
     steps: int
+    finished: bool = False
+    """Whether the ascent had no step left to take, so that more time would not have helped."""
 
 
 def period_bound(
@@ -56,7 +58,7 @@ def period_bound(
     It starts at the Lagrangian bound of `duals`, or above. If it is to reach `enough`, it gives up
     at once where the knapsacks show no gap to speak of. The problem's units must not be merged.
     """
-    fleet, best = problem.fleet, None
+    fleet, best, finished = problem.fleet, None, False
     tolls = duals.T @ fleet.outputs.T
     largest = np.maximum.reduceat(fleet.outputs.max(axis=1), fleet.first[:-1])
     size = np.repeat(largest, np.diff(fleet.first))
@@ -88,10 +90,11 @@ def period_bound(
                 judge(mean, _LAST_NODES, k)  # The steps circle the best tolls.
                 judging = clock.elapsed - before
             if done >= 1 or (best and best.value >= enough):
+                finished = k >= most_steps
                 break
             judge(tolls, _NODES, k)
             slope = parts.disagreement()
-            if not slope.any():
+            if finished := not slope.any():
                 break
             step = problem.price * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** done
             # Not `@`: the threads of BLAS would spin on the cores that the knapsacks need.
@@ -102,7 +105,7 @@ def period_bound(
             mean += max(0.01, 10 / (k + 10)) * (tolls - mean)
             if k % _LEND_EVERY == 0:
                 parts.lend(tolls)
-    return best
+    return best and replace(best, finished=finished)
 
 
 @cache
