@@ -40,3 +40,18 @@ def test_a_newer_record_is_refused(study, rows):
     (study / "data/recorded/toy.json").write_text('{"format": "ucpd-recorded/2", "fleets": {}}')
     with pytest.raises(InputError, match="its format is 'ucpd-recorded/2'"):
         rows([])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("{", "line 1 column 2"),
+        ("[]", "its format is None"),
+        ('{"format": "ucpd-recorded/1"}', "'fleets' is missing or malformed"),
+        ('{"format": "ucpd-recorded/1", "fleets": []}', "'fleets' is missing or malformed"),
+    ],
+)
+def test_a_broken_record_is_named_with_the_cause(study, rows, text, cause):
+    (study / "data/recorded/toy.json").write_text(text)
+    with pytest.raises(InputError, match=rf"toy\.json: cannot be read .*{cause}"):
+        rows([])

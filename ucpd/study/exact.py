@@ -10,6 +10,7 @@ from ucpd.files.atomic import write_text
 from ucpd.polyhedra.hull import INSTALL_PPL, has_ppl
 from ucpd.study.layout import study_root
 from ucpd.study.page import emit
+from ucpd.study.recorded import read_parts
 
 FORMAT = "ucpd-exact/1"
 
@@ -28,7 +29,7 @@ def exact_check(name: str, compute: Callable[..., Any], **parameters: Any) -> Ex
     Parameters and result must fit in JSON. A fresh result must equal a record of its parameters.
     """
     path = _path(study_root(), name)
-    record = _read(path)
+    record = read_parts(path, FORMAT, parameters=dict, result=object)
     if has_ppl():
         fresh = json.loads(json.dumps({"parameters": parameters, "result": compute(**parameters)}))
         same_check = record and record["parameters"] == fresh["parameters"]
@@ -59,15 +60,3 @@ def write_exact(root: Path, name: str, content: Mapping[str, Any]) -> Path:
 
 def _path(root: Path, name: str) -> Path:
     return root / "data" / "recorded" / "exact" / f"{name}.json"
-
-
-def _read(path: Path) -> dict[str, Any]:
-    if not path.is_file():
-        return {}
-    try:
-        content = json.loads(path.read_bytes())
-        if content["format"] != FORMAT:
-            raise ValueError(f"its format is {content['format']!r}")
-        return {"parameters": dict(content["parameters"]), "result": content["result"]}
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: cannot be read as {FORMAT}: {error}") from None

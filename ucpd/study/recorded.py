@@ -67,15 +67,24 @@ def real_fleet_rows(
 def read_record(root: Path, name: str) -> dict[str, Any]:
     """Fleet name to its `rows`, and the `command` and `versions` behind them."""
     path = root / "data" / "recorded" / f"{name}.json"
+    return read_parts(path, FORMAT, fleets=dict).get("fleets", {})
+
+
+def read_parts(path: Path, form: str, **kinds: type) -> dict[str, Any]:
+    """The named parts of a record of this format, each of its kind. Empty if there is no file."""
     if not path.is_file():
         return {}
     try:
         content = json.loads(path.read_bytes())
-        if content["format"] != FORMAT:
-            raise ValueError(f"its format is {content['format']!r}")
-        return content["fleets"]
-    except (ValueError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: cannot be read as {FORMAT}: {error}") from None
+    except ValueError as error:
+        raise InputError(f"{path}: cannot be read as {form}: {error}") from None
+    found = content.get("format") if isinstance(content, dict) else None
+    if found != form:
+        raise InputError(f"{path}: cannot be read as {form}: its format is {found!r}")
+    for key, kind in kinds.items():
+        if key not in content or not isinstance(content[key], kind):
+            raise InputError(f"{path}: cannot be read as {form}: {key!r} is missing or malformed")
+    return {key: content[key] for key in kinds}
 
 
 def update_record(root: Path, name: str, computed: Mapping[str, Row], origin: Row) -> Path:
