@@ -12,6 +12,7 @@ import pytest
 
 from tests.small_study import write_notebook
 from ucpd.runs.execute import execute
+from ucpd.runs.kernels import _kill_tree
 
 # A cell that ignores Ctrl-C, as a solver may, and has a child outside its process group.
 STUBBORN = """
@@ -19,6 +20,15 @@ import os, signal, subprocess, sys, time
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)"], start_new_session=True)
 open(marker, "w").close()
+time.sleep(60)
+"""
+FERTILE = """
+import os, time
+print(flush=True)
+for _ in range(99):
+    if os.fork() == 0:
+        break
+    time.sleep(0.001)
 time.sleep(60)
 """
 
@@ -44,6 +54,16 @@ def test_a_path_is_never_taken_for_a_template(tmp_path, monkeypatch, name):
     executed = execute(notebook, {"n": 1}, folder / "{n} copy.ipynb", prelude=prelude)
     assert Path(executed.cells[-1].outputs[0].text.strip()).samefile(folder)
     assert (folder / "{n} copy.ipynb").is_file()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="forks")
+def test_a_process_that_keeps_starting_children_leaves_none():
+    parent = psutil.Popen([sys.executable, "-c", FERTILE], stdout=subprocess.PIPE)
+    parent.stdout.readline()
+    time.sleep(0.02)
+    _kill_tree(parent)
+    parent.communicate(timeout=30)  # A child that is left holds the pipe open.
+    assert parent.returncode == -signal.SIGKILL
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")

@@ -64,7 +64,12 @@ def _stop(*_: object) -> None:
     interrupted.set()
     for kernel in _running.copy():
         # A kernel that is asked to stop finishes its cell first, and may leave its children.
-        with suppress(psutil.NoSuchProcess):
-            for process in [kernel, *kernel.children(recursive=True)]:
-                with suppress(psutil.NoSuchProcess):
-                    process.kill()
+        _kill_tree(kernel)
+
+
+def _kill_tree(process: psutil.Process) -> None:
+    with suppress(psutil.NoSuchProcess):
+        process.suspend()  # Or it could start a child after we have listed them.
+        for child in process.children():
+            _kill_tree(child)
+        process.kill()
