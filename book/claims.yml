@@ -100,7 +100,7 @@ claims:
     chapter: schedules
   use-compact:
     section: "6"
-    claim: In practice the compact model is the one to use, for bounds and for schedules.
+    claim: Of the paper's methods, those on the compact model are the ones to use in practice.
     chapter: schedules
   validates-matheuristics:
     section: "6"

@@ -26,9 +26,11 @@ _STEP_SECONDS = 0.4
 _STEP_GAP = 1e-4
 _FIRST_CELLS = 90
 _WINDOWS = (4, 6, 8, 12, 16, 24, 48)
-_SWEEP_CELLS, _MARGIN = 100, 2
-"""The cells in one ILP of the first pass, and the periods freed around a fractional cell."""
-_FIRST_PRICE = 8.0
+_SWEEP_CELLS, _SWEEP_SHARE = 100, 0.4
+"""The cells in one ILP of the first pass, and that pass's share of the time."""
+_MARGINS = 2, 1
+"""The periods freed around a fractional cell: the second, if the first would take too long."""
+_FIRST_PRICE = 300.0
 """Of a shortage, as a multiple of the LP's highest dual."""
 _FLOOR = 3.0
 """The weight that all units share in the draw of a group, where one in doubt has 1."""
@@ -94,7 +96,7 @@ class _Search:
         self._offer(self.values)
 
         fractional = self.changed
-        self._sweep(binary_dilation(fractional, np.ones((1, 2 * _MARGIN + 1))))
+        self._sweep(fractional)
         sizes = dict.fromkeys(_WINDOWS, float(_FIRST_CELLS))
         while not self.clock.expired:
             if self.result.schedule is None:
@@ -108,11 +110,15 @@ class _Search:
             sizes[length] = min(size * 1.1, cells.size) if solved else max(size * 0.7, 8)
         return self.result
 
-    def _sweep(self, cells: Mask) -> None:
-        """Fix all but `cells`, and solve for those from first to last, in overlapping windows."""
-        before = np.cumsum(cells.sum(axis=0))
-        starts = range(0, max(before[-1] - _SWEEP_CELLS // 3, 1), 2 * _SWEEP_CELLS // 3)
-        seconds = min(0.4 * self.clock.remaining / len(starts), 2 * _STEP_SECONDS)
+    def _sweep(self, fractional: Mask) -> None:
+        """Solve for the cells near these from first to last, in overlapping windows."""
+        for margin in _MARGINS:
+            cells = binary_dilation(fractional, np.ones((1, 2 * margin + 1)))
+            before = np.cumsum(cells.sum(axis=0))
+            starts = range(0, max(before[-1] - _SWEEP_CELLS // 3, 1), 2 * _SWEEP_CELLS // 3)
+            seconds = min(_SWEEP_SHARE * self.clock.remaining / len(starts), 2 * _STEP_SECONDS)
+            if seconds >= _STEP_SECONDS:
+                break
         for start in starts:
             if self.clock.expired:
                 return
@@ -121,13 +127,16 @@ class _Search:
 
     def _nearest_plan(self, model: UnitModel, relaxed: Floats) -> Floats:
         """The unit's own rules hold in the outcome, whatever becomes of the demands."""
-        if np.abs(relaxed - relaxed.round()).max() < _WHOLE:
-            return relaxed.round()
         distance = replace(model.program, cost=(1 - 2 * model.states @ relaxed) @ model.states)
-        found, _ = solve_scaled(distance, self.solver, Settings(integer=True), self.clock)
-        if found.values is None:
-            raise OutOfTimeError
-        return found.values.round()
+        values = relaxed
+        for integer in False, True:  # A unit's LP is quicker, and nearly always ends at a plan.
+            if np.abs(values - values.round()).max() < _WHOLE:
+                break
+            found, _ = solve_scaled(distance, self.solver, Settings(integer=integer), self.clock)
+            if found.values is None:
+                raise OutOfTimeError
+            values = found.values
+        return values.round()
 
     def _changed_cells(self) -> Mask:
         """Where the present plans differ from the LP: shape (units, periods)."""
