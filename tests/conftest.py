@@ -7,8 +7,9 @@ from ucpd.polyhedra.hull import INSTALL_PPL, has_ppl
 
 
 def pytest_collection_modifyitems(items):
-    """The builds of a whole book are the longest tests, so they start first."""
-    items.sort(key=lambda item: item.path.name not in ("test_install.py", "test_released.py"))
+    """The tests of a whole book are the longest, so they start first."""
+    longest = "test_install.py", "test_released.py", "test_pages.py"
+    items.sort(key=lambda item: item.path.name not in longest)
 
 
 def pytest_runtest_setup(item):
