@@ -79,7 +79,9 @@ class Subproblem:
     def __init__(self, model: UnitModel, solver: str, *, integer: bool, gap: float = 0.0) -> None:
         self.unit_model, self.model = model, Model(model.program, solver)
         # These models are nearly integral: presolve costs more than the search it saves.
-        self._settings = Settings(integer=integer, gap=gap, presolve=False, tolerance=1e-9)
+        self._settings = Settings(
+            integer=integer, gap=gap, presolve=False, tolerance=1e-9, incumbents=False
+        )
 
     def solve(self, duals: Floats, clock: Clock | None = None) -> tuple[float, Floats]:
         """The optimal value, without σ, and the variables.

@@ -21,7 +21,7 @@ def compact_unit(
     """Variables: s, then y+, then y-, each a (T, N) table; then those of `plant_rows`.
 
     Column k of the tables is point k + 1, the rise from k to k + 1, and the fall from k + 1
-    to k. `transitions=False` drops (11) and (12), which (10) and (13) imply. They do not hold
+    to k. `transitions=False` drops (11) and (12), which the other rows imply. They do not hold
     for a unit that passes points. Only an energy limit needs the period's length, `minutes`.
     """
     v, rows = variables(unit, periods), Rows()

@@ -82,7 +82,7 @@ class Gurobi:
                 if not incumbents or value < incumbents[-1][1]:
                     incumbents.append((clock.elapsed, value))
 
-        self._optimize(watch if integer else None, clock)
+        self._optimize(watch if integer and settings.incumbents else None, clock)
         if model.Status in (codes.INFEASIBLE, codes.INF_OR_UNBD):
             return Solution("infeasible")
         if model.Status not in (codes.OPTIMAL, codes.TIME_LIMIT, codes.INTERRUPTED):

@@ -64,3 +64,5 @@ class Settings:
     seed: int = 0
     tolerance: float = 1e-7
     """How far a row or a reduced cost may be on the wrong side."""
+    incumbents: bool = True
+    """Whether they must be reported. Watching for them slows a small ILP in Gurobi."""

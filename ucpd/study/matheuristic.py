@@ -178,7 +178,8 @@ class _Search:
             return True
         if max(small.matrix.shape) > largest:
             return False
-        settings = Settings(integer=True, gap=0 if cells.all() else _STEP_GAP, tolerance=1e-9)
+        gap = 0 if cells.all() else _STEP_GAP
+        settings = Settings(integer=True, gap=gap, tolerance=1e-9, incumbents=False)
         step = self.clock.within(seconds)
         found, ran = solve_scaled(small, self.solver, settings, step, self.values[free])
         self.result = replace(self.result, solver=solver_label([self.result.solver, ran]))
