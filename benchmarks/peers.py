@@ -95,7 +95,11 @@ def gcg() -> None:
             path = ROOT / "data" / "fleets" / f"{name}.json"
             ours = fast_bound(read_instance(path))
             command = [sys.executable, "-m", "benchmarks.gcg", str(path), str(GCG_SECONDS)]
-            done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+            done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+            if done.returncode < 0:
+                yield [name, f"{ours.seconds:.3f}", f"crashed (signal {-done.returncode})", "", ""]
+                continue
+            done.check_returncode()
             theirs = json.loads(done.stdout.splitlines()[-1])
             if theirs["bound"] is None:
                 yield [name, f"{ours.seconds:.3f}", f"over {GCG_SECONDS}", "", ""]
