@@ -20,11 +20,11 @@ claims:
     chapter: tightness
   no-gap-seen:
     section: "6"
-    claim: No pricing subproblem has different LP and ILP values.
+    claim: No pricing subproblem was seen to have different LP and ILP values.
     chapter: conjecture
   equal-bounds:
     section: "6"
-    claim: The compact and Dantzig-Wolfe bounds are equal on each instance.
+    claim: The compact and Dantzig-Wolfe bounds were equal on each instance tried.
     chapter: bounds
   equivalent-formulations:
     section: "6"
