@@ -1,5 +1,7 @@
 """The `ucpd` command. Each command imports what it needs when it runs, to start quickly."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -29,6 +31,10 @@ app.command()(study.sweep)
 
 def main() -> None:
     """Run a command, and turn the errors that a user can meet into messages."""
+    # The imports make many objects that last. Searching them for cycles, as they come and again
+    # at exit, would take a quarter of a short command's time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # Any name prints in any terminal.
