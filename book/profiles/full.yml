@@ -27,7 +27,7 @@ conjecture:
   plain_fleets: [gen-12x48, gen-80x96-a]
 schedules:
   fleets: [gen-12x48, gen-12x96, gen-80x96-b, gen-80x96-a]
-  search_seconds: 10.0
+  search_seconds: 30.0  # on a real fleet, the matheuristic's LP counts toward this
 gap:
   sizes: [5, 10, 20, 40, 80]
   horizon: 96
