@@ -41,7 +41,7 @@ def lattice(fleet: FleetArrays, u: int, plan: Plans, begin: int, end: int, most:
     state, points = first_state(fleet, u), fleet.first[u + 1] - fleet.first[u]
     for t in range(begin):
         state = next_state(fleet, u, state, t, plan[t])
-    states, periods, edges, numbers = [state], [begin], [0], {state: 0}
+    states, periods, edges, numbers = [state], [begin], [0], {0: 0}
     arcs: list[tuple[int, int, float]] = []
     done = 0
     while done < len(states) and periods[done] < end and len(arcs) <= most:
@@ -52,12 +52,18 @@ def lattice(fleet: FleetArrays, u: int, plan: Plans, begin: int, end: int, most:
             if allows(fleet, u, state, t, new):
                 after = next_state(fleet, u, state, t, new)
                 if within_limits(after):
-                    if after not in numbers:
-                        numbers[after] = len(states)
+                    # A dict with states as its keys would take seconds to compile.
+                    key = 0
+                    for part in after:
+                        key = scrambled(key + part)
+                    while key in numbers and states[numbers[key]] != after:
+                        key += 1
+                    if key not in numbers:
+                        numbers[key] = len(states)
                         states.append(after)
                         periods.append(t + 1)
                     switch = switch_cost(fleet, u, state.point, new, state.off)
-                    arcs.append((numbers[after], new, switch))
+                    arcs.append((numbers[key], new, switch))
         edges.append(len(arcs))
         done += 1
 

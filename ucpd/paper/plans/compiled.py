@@ -1,5 +1,6 @@
 """How the kernels are compiled."""
 
+import gc
 import logging
 import os
 import re
@@ -110,6 +111,9 @@ class _Kernel(CPUDispatcher):
     def compile(self, signature: Any) -> Any:
         # Every process locks a caller before its callees, so none can wait in a circle.
         with global_compiler_lock, ExitStack() as held:
+            if gc.isenabled():  # The collector would take a fifth of the time.
+                held.callback(gc.enable)
+                gc.disable()
             if (folder := self.stats.cache_path) and sys.platform != "win32":
                 name = f"{self.py_func.__module__}.{self.py_func.__name__}.lock"
                 with suppress(OSError):  # Without the lock, both compile it.

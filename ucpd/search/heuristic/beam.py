@@ -103,7 +103,10 @@ def beam_search(group: Group, asked: Periods, width: int, stop: Flag) -> Ints:
     slots = np.empty(4 * len(children), dtype=np.int32)
     beam, nodes = storage[:1], group.starts.reshape(1, units)
     beam[0].score = -np.inf
-    hash_scale = 1e9 / max(group.outputs.max(), 1e-300)  # Supplies that agree to 9 digits are one.
+    largest = 1e-300
+    for output in group.outputs.flat:  # `max()` would take a second to compile.
+        largest = max(largest, output)
+    hash_scale = 1e9 / largest  # Supplies that agree to 9 digits are one.
     for t in range(periods):
         if stop[0]:
             return asked.present

@@ -247,9 +247,9 @@ def _try_to_prove(
 def compile_kernels(rules: bool = False) -> None:
     """`ucpd.paper.colgen.compile_kernels`, and those of the search."""
     with compiling_beside(_compile_moves, rules):
-        colgen.compile_kernels(rules)
         periods.compile_kernels(rules)
         exact.compile_kernels(rules)
+        colgen.compile_kernels(rules)
         _compile_moves(rules)
 
 

@@ -100,7 +100,7 @@ def solve_periods(
             known[LATEST, u] = choice[u]
 
 
-@inner()
+@inner(inline="always")
 def _solve(
     knapsacks: Knapsacks, t: int, multipliers: Floats, best: float, nodes: int, choice: Plans
 ) -> tuple[float, float, bool]:
