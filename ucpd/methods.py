@@ -80,7 +80,9 @@ def solve(
     try:
         run = _prepared(method, rules)
         if start == "heuristic":
-            _prepared("heuristic", rules)
+            from ucpd.search import heuristic
+
+            heuristic.compile_kernels(rules)
             run, start = _from_heuristic, None
     except KeyboardInterrupt:
         if Clock.raises:
@@ -112,9 +114,9 @@ def _prepared(method: str, rules: bool) -> Method:
     if method == "cg" or (rules and method != "heuristic"):
         compile_kernels(rules)
     if method == "heuristic":
-        from ucpd.search.heuristic import search
+        from ucpd.search.heuristic import compiling, search
 
-        search.compile_kernels(rules)
+        compiling.compile_first_stage(rules)  # The search compiles the rest when it needs it.
         return search.best_schedule
     if method == "period-bound":
         from ucpd.search import periods

@@ -21,9 +21,12 @@ class OutOfTimeError(Exception):
 
 @dataclass
 class _Meter:
-    """The work charged to a clock and to all the clocks made `within` it."""
+    """What a clock shares with all the clocks made `within` it."""
 
     total: float = 0.0
+    """The work that was charged to them."""
+    paused: float = 0.0
+    """The seconds that they leave out."""
 
 
 @dataclass
@@ -44,7 +47,7 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return time.perf_counter() - self._meter.paused - self.started
 
     @property
     def remaining(self) -> float:
@@ -89,6 +92,7 @@ class Clock:
     def within(self, seconds: float) -> "Clock":
         """A clock for one step: it runs out after so much of the `budget`, or with this one."""
         step = Clock(self.remaining, self.interrupt, _meter=self._meter)
+        step.started = self.started + self.elapsed
         step._work_before = self._meter.total
         if self.work < math.inf:
             step.work = min(seconds, self.left)
@@ -104,6 +108,28 @@ class Clock:
         """For work that is worth nothing until it is finished."""
         if self.expired:
             raise OutOfTimeError
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave out the time of a block.
+
+        It is for compilation, which cannot poll: Ctrl-C ends the block, and then acts as usual.
+        """
+        began, handler = time.perf_counter(), signal.getsignal(signal.SIGINT)
+        caught = hasattr(handler, "event") and threading.current_thread() is threading.main_thread()
+        try:
+            try:
+                if caught:
+                    signal.signal(signal.SIGINT, signal.default_int_handler)
+                yield
+            finally:
+                self._meter.paused += time.perf_counter() - began
+                if caught:
+                    signal.signal(signal.SIGINT, handler)
+        except KeyboardInterrupt:
+            if not caught:
+                raise
+            signal.raise_signal(signal.SIGINT)
 
     @contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:

@@ -11,6 +11,7 @@ from numba import njit
 
 import ucpd
 from ucpd.paper.plans import compiled
+from ucpd.search import second_process
 
 KERNEL = f"from {compiled.__name__} import kernel\n"
 SOURCES = {
@@ -66,7 +67,8 @@ def test_python_can_call_a_kernel_that_was_compiled_for_other_kernels():
 SHARED = f"""
 import pathlib, time
 from numba.core import event
-from {compiled.__name__} import compiling_beside, kernel
+from {compiled.__name__} import kernel
+from {second_process.__name__} import compiling_beside
 
 @kernel()
 def first(): return 1
@@ -94,7 +96,7 @@ def main():
 
 
 @pytest.mark.skipif(
-    sys.platform == "win32" or compiled._cores() < 2,
+    sys.platform == "win32" or second_process._cores() < 2,
     reason="needs POSIX file locks and two cores",
 )
 def test_a_kernel_that_the_second_process_is_compiling_is_waited_for(tmp_path):

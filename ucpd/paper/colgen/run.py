@@ -176,7 +176,8 @@ def compile_kernels(rules: bool = False) -> None:
 
     With `rules`, these are the kernels for a fleet with plant rules.
     """
-    column_generation(smallest_instance(rules), Options(start="extreme"), solver="highs")
+    # Not `column_generation`, which would take a Ctrl-C for itself.
+    _run(smallest_instance(rules), Options(start="extreme"), "highs", HARD, Clock(), None)
 
 
 def smallest_instance(rules: bool) -> Instance:

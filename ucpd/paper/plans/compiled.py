@@ -4,17 +4,16 @@ import gc
 import logging
 import os
 import re
-import subprocess
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import cache, cached_property
 from hashlib import sha256
 from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any, TypeVar
 
-from numba import jit, njit
+from numba import jit, njit, types
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
@@ -89,22 +88,6 @@ def leaf(function: F) -> F:
     return inner(_nrt=False, forceinline=True)(function)
 
 
-@contextmanager
-def compiling_beside(function: Callable[[bool], None], rules: bool) -> Iterator[None]:
-    """If the block has to compile, let a second process call `function(rules)` meanwhile.
-
-    The two meet in numba's cache. The block must not rely on the other, which may fail or not run.
-    """
-    helper = _Helper(f"from {function.__module__} import {function.__name__} as f; f({rules})")
-    try:
-        with event.install_listener("numba:compile", helper):
-            yield
-    finally:
-        if helper.process:
-            helper.process.kill()
-            helper.process.wait()
-
-
 class _Kernel(CPUDispatcher):
     """While one process compiles it, the others wait, and then find it in the cache."""
 
@@ -125,6 +108,12 @@ class _Kernel(CPUDispatcher):
 class _Inner(_Kernel):
     """Called from Python, as by a test, it compiles a copy that has the entry which it lacks."""
 
+    def compile(self, signature: Any) -> Any:
+        """Take every signed integer as `int64`, so that a literal or an `int8` needs no copy."""
+        signed = types.signed_domain
+        widened = (types.int64 if types.unliteral(kind) in signed else kind for kind in signature)
+        return super().compile(tuple(widened))
+
     @cached_property
     def _copy(self) -> Any:
         options: dict[str, Any] = self.targetoptions | {"no_cpython_wrapper": False}
@@ -132,35 +121,6 @@ class _Inner(_Kernel):
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self._copy(*arguments, **keywords)
-
-
-class _Helper(event.Listener):
-    """Starts a process at the first compilation, if there is a cache to share and a core for it."""
-
-    def __init__(self, code: str) -> None:
-        self.code = code
-        self.process: subprocess.Popen[bytes] | None = None
-
-    def on_start(self, started: Any) -> None:
-        if self.process or sys.platform == "win32" or _cores() < 2:
-            return
-        if started.data["dispatcher"].stats.cache_path and sys.executable:
-            with suppress(OSError):
-                self.process = subprocess.Popen(
-                    [sys.executable, "-P", "-c", self.code],
-                    env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                )
-
-    def on_end(self, ended: Any) -> None:
-        """numba requires this method."""
-
-
-def _cores() -> int:
-    """How many cores this process may use."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 class _Notice(event.Listener):

@@ -31,7 +31,7 @@ def plain_plan(fleet: FleetArrays, u: int, table: Floats, plan: Plans) -> float:
     value = np.empty((2, periods + 1, points))
     step = np.empty((2, periods + 1, points), dtype=np.int8)
     halt = np.empty((periods + 1, points), dtype=np.int32)  # When the free path is next off.
-    window = np.array([0, 0])  # The periods that the owing layer now covers.
+    window = np.zeros(2, dtype=np.int64)  # The periods that the owing layer now covers.
     value[_FREE, periods], halt[periods] = 0.0, periods
 
     for t in range(periods - 1, -1, -1):

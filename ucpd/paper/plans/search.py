@@ -94,9 +94,8 @@ def search_plan(fleet: FleetArrays, u: int, table: Floats, plan: Plans) -> tuple
         for t, point in enumerate(under):
             under_cost += table[t, point]
             under_slack -= fleet.points[fleet.first[u] + point].energy
-        exact_grain = min(grain, 1)  # For a literal 1, numba would compile `_trace` again.
         for _ in range(_MULTIPLIER_ROUNDS):
-            cost, _, feasible = _trace(task, values, path, exact_grain)
+            cost, _, feasible = _trace(task, values, path, 1)
             if feasible and cost < best:
                 best = cost
                 _copy(path, plan)

@@ -96,8 +96,7 @@ def follow(fleet: FleetArrays, u: int, plan: Plans, other: Plans, begin: int, en
 
     It is infinite if that breaks a rule. Both plans must keep the unit's windows.
     """
-    zero = begin - begin  # For a literal 0, numba would compile `follow_from` again.
-    return follow_from(fleet, u, first_state(fleet, u), zero, plan, other, begin, end)
+    return follow_from(fleet, u, first_state(fleet, u), 0, plan, other, begin, end)
 
 
 @inner(_nrt=False)

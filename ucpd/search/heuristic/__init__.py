@@ -19,6 +19,7 @@ What is left out, and why:
 - Walks confined to a window. One over the whole horizon costs the same and improves every stretch.
 """
 
-from ucpd.search.heuristic.search import compile_kernels, first_schedule, search_schedule
+from ucpd.search.heuristic.compiling import compile_kernels
+from ucpd.search.heuristic.search import first_schedule, search_schedule
 
 __all__ = ["compile_kernels", "first_schedule", "search_schedule"]

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
@@ -17,18 +16,15 @@ from ucpd.model.magnitudes import mixed_magnitudes
 from ucpd.model.result import Result, Status, highest, relative_gap
 from ucpd.model.schedule import check_schedule, schedule_cost
 from ucpd.paper import colgen
-from ucpd.paper.colgen.run import smallest_instance
 from ucpd.paper.direct import solve_directly
-from ucpd.paper.plans import Plans
-from ucpd.paper.plans.compiled import compiling_beside
+from ucpd.paper.plans import Plans, ruled
 from ucpd.paper.prices import lost_opportunity, prices_per_mwh
 from ucpd.paper.request import Request
 from ucpd.paper.solver import choose_solver, solver_label
 from ucpd.search import exact, periods
-from ucpd.search.heuristic.moves import Candidate, afresh, judged, make_context, merge
+from ucpd.search.heuristic.compiling import compile_kernels
+from ucpd.search.heuristic.moves import Candidate, judged, make_context
 from ucpd.search.heuristic.population import Population
-from ucpd.search.heuristic.rework import rework
-from ucpd.search.lattice import lattice
 
 Progress = Callable[[float, float | None], object]
 
@@ -191,6 +187,9 @@ def best_schedule(request: Request) -> Result:
     duals = context.duals if run.duals is None else run.duals
     population = Population(replace(context, duals=duals), seed, rough.members)
     target, threads = max(gap, _CLOSED), states > _SMALL
+    if not (record.within(target) or usable.expired):
+        with clock.paused():
+            compile_kernels(ruled(context.problem.fleet) is not None)
     if not record.schedule:
         record.improve(population, usable, math.inf, min(10 + states // 10, 200), threads)
     affordable = min(_DECIDABLE, max(_SMALL, _STATES_A_SECOND * usable.left))
@@ -241,24 +240,6 @@ def _try_to_prove(
         if outcome.plans is not None:
             record.admit(population, outcome.plans)
         searching = outcome.bound - ascent.value >= _WORTHWHILE * (cutoff - ascent.value)
-
-
-@cache
-def compile_kernels(rules: bool = False) -> None:
-    """`ucpd.paper.colgen.compile_kernels`, and those of the search."""
-    with compiling_beside(_compile_moves, rules):
-        periods.compile_kernels(rules)
-        exact.compile_kernels(rules)
-        colgen.compile_kernels(rules)
-        _compile_moves(rules)
-
-
-def _compile_moves(rules: bool) -> None:
-    """About half of the compilation. The lattice comes first, as the period bound waits for it."""
-    context, rng = make_context(smallest_instance(rules), HARD), np.random.default_rng(0)
-    lattice(context.problem.fleet, 0, np.zeros(2, dtype=np.int8), 0, 2, 100)
-    candidate, changes = afresh(context, rng, sweeps=2)
-    merge(context, candidate, rework(context, rng, changes, candidate))
 
 
 def _ending(record: _Record, clock: Clock, gap: float) -> tuple[Status, str]:

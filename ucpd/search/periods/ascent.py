@@ -25,7 +25,6 @@ from ucpd.paper.plans import fleet_arrays
 from ucpd.paper.plans.compiled import kernel
 from ucpd.search.periods.decomposition import Decomposition
 from ucpd.search.periods.earlier_names import accepts_tolls
-from ucpd.search.periods.knapsack import make_knapsacks, solve_periods
 
 _FIRST_STEP, _RESUMED_STEP, _LAST_STEP = 0.015, 0.008, 0.0003
 """Steps fall geometrically to the last of these shares of a unit's size times a typical price."""
@@ -145,9 +144,6 @@ def compile_kernels(rules: bool = False) -> None:
     """Compile the kernels, or load them from numba's cache, so that no timed run pays for it."""
     instance = smallest_instance(rules)
     problem = make_problem(fleet_arrays(instance.units, 2), instance.demands(), HARD)
-    # The knapsacks come first: the rest needs the lattice, which another process may be compiling.
-    knapsacks = make_knapsacks(problem, problem.merit, problem.fleet.least_energy)
-    solve_periods(knapsacks, np.zeros((2, 3)), np.arange(2), 1, np.empty(2), np.empty(2))
     period_bound(problem, problem.merit, Clock(), enough=-math.inf)
     _direction(np.zeros((2, 1, 1)), np.zeros((1, 1)), 1, 1.0)
 

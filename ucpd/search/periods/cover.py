@@ -113,8 +113,7 @@ def search(
         needs[0, k] = core.need[k]
         size = abs(core.need[k]) + core.reach[0, MOST, k] - core.reach[0, LEAST, k]
         hash_scale[k] = 1e13 / size if ceiling[k] > 0 and size > 0 else 0.0
-    # For a literal 0 in place of `free - free`, numba would compile `_bound` a second time.
-    root = bound = _bound(core, table, ceiling, needs, paid[0], free - free)
+    root = bound = _bound(core, table, ceiling, needs, paid[0], 0)
     best, tolerance, nodes = core.gap, 1e-5 * core.gap, 0
     if free == 0:
         return min(bound, best), min(bound, best)

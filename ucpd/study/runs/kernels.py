@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -15,6 +16,7 @@ interrupted = threading.Event()
 """Set from Ctrl-C until the outermost `interruptible` block ends."""
 
 _running: set[psutil.Process] = set()
+_HALTED = psutil.STATUS_STOPPED, psutil.STATUS_ZOMBIE
 
 
 class OwnKernel(AsyncKernelManager):
@@ -82,6 +84,10 @@ def _stop(*_: object) -> None:
 def _kill_tree(process: psutil.Process) -> None:
     with suppress(psutil.NoSuchProcess):
         process.suspend()  # Or it could start a child after we have listed them.
+        # The signal takes effect a little later, and a fork that is under way ends first.
+        patience = time.monotonic() + 1
+        while process.status() not in _HALTED and time.monotonic() < patience:
+            time.sleep(0.001)
         for child in process.children():
             _kill_tree(child)
         process.kill()
