@@ -3,7 +3,7 @@ PYTHON ?= python3
 PROFILE ?= default
 BIN := .venv/bin
 
-.PHONY: book lab test lint install pins wheels clean missing
+.PHONY: book lab test kernels lint install pins wheels clean missing
 
 book: install
 	$(BIN)/ucpd book --profile $(PROFILE)
@@ -13,8 +13,12 @@ lab: install
 	PATH="$$PWD/$(BIN):$$PATH" JUPYTER_PATH="$$PWD/.venv/share/jupyter" \
 		$(BIN)/python -m jupyterlab $(LAB_OPTIONS) notebooks
 
-test: install
+test: kernels
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder --durations 5
+
+# Compiled once here, and not in parts by each process that needs them.
+kernels: install
+	$(BIN)/python -c "from ucpd.search import compile_kernels; compile_kernels(True); compile_kernels()"
 
 lint: install
 	$(BIN)/ruff check .
@@ -45,10 +49,15 @@ ifdef PYTHONDONTWRITEBYTECODE
 endif
 	touch $@
 
+# These two give jsonschema a check of IRIs, which nothing here asks for. If they are installed,
+# every process that imports nbformat spends seconds on building their grammars.
+UNPINNED := --no-emit-package rfc3987-syntax --no-emit-package lark
+
 # After a change to the dependencies in pyproject.toml. Needs uv.
 pins:
 	uv pip compile pyproject.toml --extra dask --extra exact --extra test --universal \
-		--python-version 3.11 --no-annotate --custom-compile-command "make pins" --output-file requirements.txt
+		--python-version 3.11 --no-annotate $(UNPINNED) \
+		--custom-compile-command "make pins" --output-file requirements.txt
 
 # Do the pins resolve to wheels alone, on each platform and Python? Installs nothing. Needs uv.
 PLATFORMS ?= x86_64-manylinux_2_28 aarch64-manylinux_2_28 aarch64-apple-darwin x86_64-pc-windows-msvc

@@ -7,11 +7,18 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import median
 
 from benchmarks.common import ROOT, table, verdict
 
 RELEASE = "be4474b"
 _MAKE = "make", f"PYTHON={sys.executable}"
+_BRIEFLY = "--time-limit", "1"
+_FIRST_SOLVES = {
+    "tests/cases/min-up-window.json": "is closed by its first schedule and bound",
+    "data/example-fleet": "needs the whole search",
+    "tests/cases/plant/all-rules-4x12.json": "needs the whole search, with plant rules",
+}
 
 
 def loop_book() -> None:
@@ -22,8 +29,9 @@ def loop_book() -> None:
 
 def loop_solve() -> None:
     """The first `ucpd solve` after an install"""
-    solve = [sys.executable, "-m", "ucpd", "solve", "tests/cases/min-up-window.json"]
-    _against_release(solve, 0.5)
+    for fleet, needs in _FIRST_SOLVES.items():
+        print(f"`{fleet}` {needs}.\n")
+        _against_release([sys.executable, "-m", "ucpd", "solve", fleet, *_BRIEFLY], 0.5, runs=3)
 
 
 def loop_tests() -> None:
@@ -37,15 +45,20 @@ def _against_release(
     *,
     prepare: Sequence[str] = (),
     warm_up: Sequence[str] = (),
+    runs: int = 1,
 ) -> None:
-    """Time a command in each clone, after `prepare` there, and after `warm_up` in a third clone."""
+    """Time a command in each clone, after `prepare` there, and after `warm_up` in a third clone.
+
+    The two commits take turns for so many `runs`, and each gets its median.
+    """
     known = subprocess.run(["git", "cat-file", "-e", RELEASE], cwd=ROOT, capture_output=True)
     if known.returncode:
         print("Skipped: this needs a clone with its history.\n")
         return
     if warm_up:
         _seconds(RELEASE, warm_up, ())
-    then, now = (_seconds(commit, command, prepare) for commit in (RELEASE, "HEAD"))
+    turns = [_seconds(commit, command, prepare) for commit in (RELEASE, "HEAD") * runs]
+    then, now = median(turns[0::2]), median(turns[1::2])
     table([f"{RELEASE} (s)", "Now (s)"], [[f"{then:.0f}", f"{now:.0f}"]])
     verdict(now <= target * then, f"{target} times the release's time", f"{now / then:.2f} times")
 

@@ -1,11 +1,14 @@
 """The order of the tests, those that cannot run everywhere, and a study to run them in."""
 
+import gc
+
 import pytest
 
 from tests.small_study import write_study
 from ucpd.polyhedra.hull import INSTALL_PPL, has_ppl
 
 pytest_plugins = ["tests.file_fixtures"]
+gc.set_threshold(50_000)  # As in the `ucpd` command, and for the same reason.
 
 
 def pytest_collection_modifyitems(items):

@@ -2,6 +2,7 @@
 
 import json
 import os
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -32,14 +33,21 @@ def public_path(name):
     return path
 
 
+@lru_cache(maxsize=16)
+def _plans(unit, periods, minutes):
+    """The cost and the supply of each plan. Most tests ask about one fleet several times."""
+    plans, outputs = feasible_plans(unit, periods, minutes), unit.outputs()
+    return [(plan_cost(unit, plan), outputs[list(plan)].T.ravel()) for plan in plans]
+
+
 def enumerated_value(instance, *, integer=False, penalties=HARD):
     """(19)-(23) with every plan that the checker accepts; `None` if infeasible."""
     demand, count = instance.demands().ravel(), len(instance.units)
     cost, columns = [], []
     for u, unit in enumerate(instance.units):
-        for plan in feasible_plans(unit, instance.periods, instance.period_minutes):
-            cost.append(plan_cost(unit, plan))
-            columns.append([*unit.outputs()[list(plan)].T.ravel(), *np.eye(count)[u]])
+        for price, supply in _plans(unit, instance.periods, instance.period_minutes):
+            cost.append(price)
+            columns.append([*supply, *np.eye(count)[u]])
     whole = [integer] * len(cost)
     for row, slack in enumerate(np.eye(len(demand), len(demand) + count)):
         cost.append(penalties.surplus_cost if row < instance.periods else 0)

@@ -15,6 +15,7 @@ from packaging.utils import canonicalize_name
 
 from tests.built_book import faults
 from tests.small_study import ROOT
+from ucpd import generate, solve
 from ucpd.search import compile_kernels
 from ucpd.study.claims import VERDICTS, read_claims
 from ucpd.study.layout import study_files
@@ -44,6 +45,7 @@ def lend_kernels(target):
     """Copy the checkout's compiled kernels, whose names hold a hash of their source."""
     compile_kernels()
     compile_kernels(rules=True)
+    solve(generate(1, 2), "flow-lp")
     for cached in (ROOT / "ucpd").rglob("__pycache__/*.nb[ci]"):
         copy, source = target / cached.relative_to(ROOT), cached.name.partition(".")[0] + ".py"
         if (copy.parents[1] / source).is_file():

@@ -74,3 +74,10 @@ def test_a_wrong_dynamic_programme_is_an_error(monkeypatch):
     monkeypatch.setattr(ucpd.paper.audit, "best_plan", lambda *_: -1.001)
     with pytest.raises(ContradictionError, match="disagree"):
         audit_subproblem(UNIT, DUALS)
+
+
+def test_highs_starts_afresh_where_it_stalls_at_the_last_basis():
+    """One warm-started LP of this audit ends with the status `Unknown`."""
+    fleet = generate(3, 16, 7)
+    found = audit_pricing(fleet, solver="highs")
+    assert found.complete and found.subproblems == 3 * len(found.rounds)

@@ -1,5 +1,6 @@
 """Every statement of the plant rules against enumeration, with the rules drawn in combination."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -57,6 +58,7 @@ def test_the_dynamic_programme_finds_the_cheapest_plan(seed):
 
 @pytest.mark.parametrize("seed", range(4, 8))
 def test_the_compact_ilp_and_the_flow_lp_find_it_too(seed):
+    as_in_pricing = Settings(presolve=False, tolerance=1e-9, feasibility_jump=False)
     for rng, unit, periods, plans in cases(seed, 100):
         compact = compact_unit(unit, periods, minutes=30)
         models = [(compact, True)] + [(compact, False)] * is_tight(unit)
@@ -67,7 +69,7 @@ def test_the_compact_ilp_and_the_flow_lp_find_it_too(seed):
             for model, integer in models:
                 solver = Model(model.program, "highs")
                 solver.set_cost(model.priced_cost(duals))
-                found = solver.solve(Settings(integer=integer, presolve=False, tolerance=1e-9))
+                found = solver.solve(replace(as_in_pricing, integer=integer))
                 assert found.objective == pytest.approx(least, abs=1e-6), unit
 
 

@@ -151,7 +151,10 @@ def test_a_limit_that_is_too_large_for_a_lattice_is_relaxed_and_proves_nothing_f
     gas = Unit(name="gas", points=points, proportional_cost=10, startup_cost=3)
     fleet = Instance(units=[lake, gas], demand=Demand(power=[2, 3, 1.2, 3, 2]))
     monkeypatch.setattr(forward, "_UNIT_ARCS", 60)
-    optimum, found = cheapest_schedule(fleet, HARD), solve(fleet, work=1)
+    searches, search = [], closing.Search
+    monkeypatch.setattr(closing, "Search", lambda *given: searches.append(given) or search(*given))
+    optimum, found = cheapest_schedule(fleet, HARD), solve(fleet, work=0.2)
+    assert any(len(problem.fleet.copies) == 2 for problem, *_ in searches)
     assert found.best_bound <= optimum * (1 + 1e-9) <= found.cost * (1 + 2e-9)
 
 

@@ -13,6 +13,15 @@ from ucpd import Clock, solve
 from ucpd.paper.colgen import run
 from ucpd.search.heuristic import search
 
+
+@pytest.fixture
+def ctrl_c():
+    """A press of Ctrl-C. A test run in the background starts with that signal ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda *_: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, before)
+
+
 # Every use of a kernel with new types passes through `compile`, whether it is cached or not.
 LOADS = """
 import sys, ucpd
@@ -51,9 +60,9 @@ def test_a_pause_holds_for_every_clock_of_a_solve(monkeypatch):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
-def test_ctrl_c_in_the_second_stage_ends_it_and_returns_the_first_schedule(monkeypatch):
+def test_ctrl_c_in_the_second_stage_ends_it_and_returns_the_first_schedule(monkeypatch, ctrl_c):
     def interrupted(rules):
-        signal.raise_signal(signal.SIGINT)
+        ctrl_c()
         pytest.fail("the compilation went on")
 
     monkeypatch.setattr(search, "compile_kernels", interrupted)
@@ -64,7 +73,7 @@ def test_ctrl_c_in_the_second_stage_ends_it_and_returns_the_first_schedule(monke
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
-def test_ctrl_c_in_the_first_stage_is_not_swallowed(monkeypatch):
-    monkeypatch.setattr(run, "_start", lambda *_: signal.raise_signal(signal.SIGINT))
+def test_ctrl_c_in_the_first_stage_is_not_swallowed(monkeypatch, ctrl_c):
+    monkeypatch.setattr(run, "_start", ctrl_c)
     with pytest.raises(KeyboardInterrupt):
         run.compile_kernels.__wrapped__()

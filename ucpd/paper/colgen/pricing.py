@@ -81,7 +81,12 @@ class Subproblem:
         self.unit_model, self.model = model, Model(model.program, solver)
         # These models are nearly integral: presolve costs more than the search it saves.
         self._settings = Settings(
-            integer=integer, gap=gap, presolve=False, tolerance=1e-9, incumbents=False
+            integer=integer,
+            gap=gap,
+            presolve=False,
+            tolerance=1e-9,
+            incumbents=False,
+            feasibility_jump=gap > 0,
         )
 
     def solve(self, duals: Floats, clock: Clock | None = None) -> tuple[float, Floats]:

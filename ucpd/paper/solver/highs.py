@@ -117,6 +117,7 @@ def _options(settings: Settings, integer: bool, clock: Clock) -> dict[str, Any]:
         "presolve": "choose" if settings.presolve else "off",
         "mip_rel_gap": float(settings.gap),
         "mip_abs_gap": 0.0,
+        "mip_heuristic_run_feasibility_jump": settings.feasibility_jump,
         "primal_feasibility_tolerance": settings.tolerance,
         "dual_feasibility_tolerance": settings.tolerance,
         "mip_feasibility_tolerance": settings.tolerance,

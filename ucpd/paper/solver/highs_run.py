@@ -91,6 +91,9 @@ def run(
         hook.subscribe(callback)
     try:
         highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kUnknown and not integer:
+            highs.clearSolver()  # At a tight tolerance it can stall at the last solve's basis.
+            highs.run()
     finally:
         # A thread's first run fixes its pool's size, and a model that asks for another fails.
         highspy.Highs.resetGlobalScheduler(True)

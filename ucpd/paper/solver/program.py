@@ -64,3 +64,5 @@ class Settings:
     """How far a row or a reduced cost may be on the wrong side."""
     incumbents: bool = True
     """Whether they must be reported. Watching for them slows a small ILP in Gurobi."""
+    feasibility_jump: bool = True
+    """Whether HiGHS begins an ILP with that heuristic. It takes most of an easy ILP's time."""

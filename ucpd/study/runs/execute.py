@@ -15,6 +15,11 @@ from ucpd.model.errors import InputError
 from ucpd.study.runs.kernels import OwnKernel, interrupted, interruptible
 from ucpd.study.runs.parameters import Values, read_notebook
 
+# As in `ucpd.cli.main`: searching the imports' objects for cycles is much of a short run's time.
+_SELDOM_COLLECT = (
+    "import atexit, gc; gc.set_threshold(50_000); atexit.register(gc.freeze); del atexit, gc"
+)
+
 
 class NotebookError(InputError):
     """A cell failed. The message names the notebook, the cell and the error."""
@@ -45,7 +50,7 @@ def execute(
     quiet = bool(prelude)
     # The kernel's own chatter about its sockets and its debugger is no use to a reader.
     arguments = ["--log-level=CRITICAL", "--HistoryManager.hist_file=:memory:"]
-    arguments += [f"--IPKernelApp.exec_lines={prelude}"] if prelude else []
+    arguments += [f"--IPKernelApp.exec_lines={line}" for line in (_SELDOM_COLLECT, prelude) if line]
     copy.parent.mkdir(parents=True, exist_ok=True)
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     try:
