@@ -1,6 +1,7 @@
 """The order of the tests, those that cannot run everywhere, and a study to run them in."""
 
 import gc
+import os
 
 import pytest
 
@@ -8,7 +9,10 @@ from tests.small_study import write_study
 from ucpd.polyhedra.hull import INSTALL_PPL, has_ppl
 
 pytest_plugins = ["tests.file_fixtures"]
-gc.set_threshold(50_000)  # As in the `ucpd` command, and for the same reason.
+
+# As in the `ucpd` command, and for the same reasons. The second is for the tests' processes.
+gc.set_threshold(50_000)
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 
 
 def pytest_collection_modifyitems(items):

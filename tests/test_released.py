@@ -75,6 +75,14 @@ def test_the_period_bound_answers_to_its_released_names():
     assert replace(bound, tolls=multipliers).multipliers is multipliers
 
 
+def test_a_fleets_arrays_answer_to_their_released_name():
+    arrays = fleet_arrays(ucpd.generate(3, 8, 0).units, 8)
+    fields = arrays._asdict()
+    plans = fields.pop("least_energy") + 1
+    for made in type(arrays)(**fields, frugal=plans), arrays._replace(frugal=plans):
+        assert made.frugal is made.least_energy is plans
+
+
 @pytest.mark.parametrize("path", ["ucpd.study.absent", "ucpd.colgen.absent", "ucpd.absent"])
 def test_a_module_that_never_was_is_still_not_found(path):
     with pytest.raises(ModuleNotFoundError):

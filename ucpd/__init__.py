@@ -7,7 +7,7 @@ working. docs/architecture.md describes the packages.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ucpd._released import MOVED, forward_moved_modules
+from ucpd._released import forward_moved_modules
 
 if TYPE_CHECKING:
     from ucpd.formats import read_instance, write_instance
@@ -87,6 +87,8 @@ def __getattr__(name: str) -> Any:
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"ucpd.{home}"), name)
+    from ucpd._moved import MOVED
+
     if f"ucpd.{name}" in MOVED:
         return import_module(f"ucpd.{name}")
     raise AttributeError(f"module 'ucpd' has no attribute {name!r}")

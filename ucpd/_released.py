@@ -1,100 +1,42 @@
-"""Modules that have moved since a release. Users' programs and studies still name them."""
+"""Keep working the module paths and the keywords that a release had."""
 
 import sys
-from importlib import import_module
+from collections.abc import Callable
+from functools import wraps
 from importlib.machinery import ModuleSpec
-from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
-MOVED = {
-    "ucpd.clock": ["ucpd.model.clock"],
-    "ucpd.conflicts": ["ucpd.model.conflicts"],
-    "ucpd.divisor": ["ucpd.model.divisor"],
-    "ucpd.errors": ["ucpd.model.errors"],
-    "ucpd.generator": ["ucpd.model.generator"],
-    "ucpd.handover": ["ucpd.model.handover"],
-    "ucpd.instance": ["ucpd.model.instance"],
-    "ucpd.limits": ["ucpd.model.limits"],
-    "ucpd.magnitudes": ["ucpd.model.magnitudes"],
-    "ucpd.outcome": ["ucpd.model.outcome"],
-    "ucpd.result": ["ucpd.model.result"],
-    "ucpd.schedule": ["ucpd.model.schedule"],
-    "ucpd.audit": ["ucpd.paper.audit"],
-    "ucpd.direct": ["ucpd.paper.direct"],
-    "ucpd.plans": ["ucpd.paper.plans"],
-    "ucpd.prices": ["ucpd.paper.prices"],
-    "ucpd.tightness": ["ucpd.paper.tightness"],
-    "ucpd.heuristic": ["ucpd.search.heuristic"],
-    "ucpd.periods": ["ucpd.search.periods"],
-    "ucpd.plots": ["ucpd.study.plots"],
-    "ucpd.runs": ["ucpd.study.runs"],
-    "ucpd.site": ["ucpd.study.site"],
-    "ucpd.colgen": ["ucpd.paper.colgen", "ucpd.paper.colgen.integer_master"],
-    "ucpd.colgen.arrays": ["ucpd.paper.plans"],
-    "ucpd.colgen.compiled": ["ucpd.paper.plans.compiled"],
-    "ucpd.colgen.dynamic": ["ucpd.paper.plans"],
-    "ucpd.extension": ["ucpd.cli.extension"],
-    "ucpd.files": ["ucpd.model.files", "ucpd.spreadsheets", "ucpd.formats", "ucpd.files.results"],
-    "ucpd.files.instances": ["ucpd.model.files.instances", "ucpd.formats"],
-    "ucpd.files.results": ["ucpd.model.files.results", "ucpd.spreadsheets.result_tables"],
-    "ucpd.formulations": [
-        "ucpd.paper.formulations",
-        "ucpd.paper.formulations.continuous",
-        "ucpd.paper.formulations.flow",
-    ],
-    "ucpd.plans.lattice": ["ucpd.search.lattice"],
-    "ucpd.solver": ["ucpd.paper.solver", "ucpd.model.arrays"],
-    "ucpd.study.build": ["ucpd.study.site.build", "ucpd.study.runs.records"],
-    "ucpd.study.chapters": ["ucpd.study.runs.chapters"],
-    "ucpd.study.execute": ["ucpd.study.runs.execute"],
-    "ucpd.study.extension": ["ucpd.cli.extension"],
-    "ucpd.study.kernels": ["ucpd.study.runs.kernels"],
-    "ucpd.study.matheuristic": ["ucpd.search.compact_matheuristic"],
-    "ucpd.study.parameters": ["ucpd.study.runs.parameters"],
-    "ucpd.study.provenance": ["ucpd.study.runs.provenance"],
-    "ucpd.study.reference": ["ucpd.study.site.reference", "ucpd.cli.reference"],
-    "ucpd.study.render": ["ucpd.study.site.render"],
-    "ucpd.study.summaries": ["ucpd.study.site.summaries"],
-    "ucpd.study.sweep": ["ucpd.study.runs.sweep"],
-    "ucpd.study.worker": ["ucpd.study.runs.worker"],
-}
-"""Each released path, and the modules that hold its names now. A package takes its submodules
-with it, unless they have a line of their own."""
+F = TypeVar("F", bound=Callable[..., Any])
 
 
-def homes(path: str) -> list[str]:
-    """The modules that hold the names of a released one; empty if there was no such module."""
-    if path in MOVED:
-        return MOVED[path]
-    package, _, child = path.rpartition(".")
-    inside = (f"{home}.{child}" for home in MOVED.get(package, ()))
-    root = Path(__file__).parents[1]
-    return [home for home in inside if (root / f"{home.replace('.', '/')}.py").is_file()]
-
-
-class _Forwarder:
-    """Finds and loads a moved module, as one with the public names of its new homes."""
+class _Finder:
+    """Python asks it last, about modules that it has not found."""
 
     def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
+        if not name.startswith("ucpd."):
+            return None
+        from ucpd._moved import Forwarder, homes
+
         # A loader in all but ancestry: importlib.abc is slow to import.
-        loader: Any = self
+        loader: Any = Forwarder()
         return ModuleSpec(name, loader, is_package=True) if homes(name) else None
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        """Leave it to Python to make an empty module."""
-
-    def exec_module(self, module: ModuleType) -> None:
-        for home in map(import_module, homes(module.__name__)):
-            for name in (name for name in dir(home) if not name.startswith("_")):
-                value, submodule = getattr(home, name), f"{module.__name__}.{name}"
-                if homes(submodule):
-                    # Importing a submodule sets its name here, so it must not happen later.
-                    import_module(submodule)
-                if not (homes(submodule) and isinstance(value, ModuleType)):
-                    setattr(module, name, value)
 
 
 def forward_moved_modules() -> None:
-    """Let the paths in `MOVED` be imported. Nothing is loaded until one of them is."""
-    sys.meta_path.append(_Forwarder())
+    """Let the paths in `ucpd._moved.MOVED` be imported. Nothing is loaded until one of them is."""
+    sys.meta_path.append(_Finder())
+
+
+def renamed(old: str, new: str) -> Callable[[F], F]:
+    """Let a function take its argument `new` under the released keyword `old` too."""
+
+    def decorate(function: F) -> Any:
+        @wraps(function)
+        def either_name(*arguments: Any, **keywords: Any) -> Any:
+            if old in keywords:
+                keywords[new] = keywords.pop(old)
+            return function(*arguments, **keywords)
+
+        return either_name
+
+    return decorate

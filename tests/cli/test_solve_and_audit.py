@@ -1,6 +1,7 @@
 """The contract of the command line, in real processes."""
 
 import json
+import os
 import signal
 import subprocess
 import sys
@@ -63,15 +64,19 @@ def test_a_public_file_is_taken_as_it_is_with_a_notice():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_returns_the_best_bound():
-    words = ["solve", CASES / "fleet-12x96.json", "--method", "cg", "--paper", "--json"]
-    with subprocess.Popen([*UCPD, *words], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+    words = ["solve", CASES / "fleet-80x96.json", "--method", "cg", "--paper", "--json"]
+    screen, terminal = os.openpty()  # A log would get its first progress line much later.
+    pytest.importorskip("termios").tcsetwinsize(terminal, (24, 100))
+    with subprocess.Popen([*UCPD, *words], stdout=subprocess.PIPE, stderr=terminal) as run:
+        os.close(terminal)
         seen = b""
         while b"lower" not in seen and run.poll() is None:  # The progress line has a bound.
-            seen += run.stderr.read1()
+            seen += os.read(screen, 1000)
         run.send_signal(signal.SIGINT)
         result = json.loads(run.communicate()[0])
+    os.close(screen)
     assert (run.returncode, result["message"]) == (0, "Stopped by Ctrl-C.")
-    assert result["lower_bound"] < EXPECTED["fleet-12x96.json"]["cg"]
+    assert result["lower_bound"] < EXPECTED["fleet-80x96.json"]["cg"]
 
 
 def test_a_saved_subproblem_replays(tmp_path):

@@ -7,6 +7,7 @@ import atexit
 import gc
 import io
 import logging
+import os
 import sys
 
 import typer
@@ -38,6 +39,8 @@ def main() -> None:
     # at exit, would take a quarter of a short command's time.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # NumPy's and SciPy's idle threads would spin for a tenth of a second each, in notebooks too.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # Any name prints in any terminal.

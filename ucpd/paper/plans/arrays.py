@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ucpd._released import renamed
 from ucpd.model.arrays import Floats, Ints
 
 Plans = NDArray[np.int8]
@@ -56,3 +57,7 @@ class FleetArrays(NamedTuple):
     def frugal(self) -> Plans:
         """The earlier name of `least_energy`."""
         return self.least_energy
+
+
+for _method in "__new__", "_replace":
+    setattr(FleetArrays, _method, renamed("frugal", "least_energy")(getattr(FleetArrays, _method)))

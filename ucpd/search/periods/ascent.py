@@ -16,6 +16,7 @@ from itertools import count
 
 import numpy as np
 
+from ucpd._released import renamed
 from ucpd.model.arrays import Floats
 from ucpd.model.clock import Clock, OutOfTimeError
 from ucpd.model.instance import HARD
@@ -24,7 +25,6 @@ from ucpd.paper.colgen.run import smallest_instance
 from ucpd.paper.plans import fleet_arrays
 from ucpd.paper.plans.compiled import kernel
 from ucpd.search.periods.decomposition import Decomposition
-from ucpd.search.periods.earlier_names import accepts_tolls
 
 _FIRST_STEP, _RESUMED_STEP, _LAST_STEP = 0.015, 0.008, 0.0003
 """Steps fall geometrically to the last of these shares of a unit's size times a typical price."""
@@ -62,7 +62,7 @@ class PeriodBound:
         return self.multipliers
 
 
-PeriodBound.__init__ = accepts_tolls(PeriodBound.__init__)  # type: ignore[method-assign]
+PeriodBound.__init__ = renamed("tolls", "multipliers")(PeriodBound.__init__)  # type: ignore[method-assign]
 
 
 def period_bound(

@@ -13,6 +13,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ucpd._released import renamed
 from ucpd.model.arrays import Floats, Ints
 from ucpd.model.clock import Clock
 from ucpd.paper.colgen.lagrangian import Problem
@@ -22,7 +23,6 @@ from ucpd.paper.plans.compiled import kernel
 from ucpd.paper.plans.dynamic import Ruled
 from ucpd.search.lattice import Lattice, lattice
 from ucpd.search.periods.cover import POWER
-from ucpd.search.periods.earlier_names import accepts_tolls
 from ucpd.search.periods.knapsack import LATEST, make_knapsacks, solve_periods
 from ucpd.search.periods.slack import unit_slack
 
@@ -86,7 +86,7 @@ class Decomposition:
         clock.charge(_ARC_WORK * (_FLEET_ARCS - arcs_left))
         self._run = pool.map if threads > 1 else map
 
-    @accepts_tolls
+    @renamed("tolls", "multipliers")
     def solve(self, multipliers: Floats, nodes: int) -> float:
         """Return the bound at these multipliers, less what floating point may have added to it.
 
@@ -117,7 +117,7 @@ class Decomposition:
         difference[periods, self._fleet.first[:-1] + self.plans.T] -= 1
         return difference
 
-    @accepts_tolls
+    @renamed("tolls", "multipliers")
     def transfer_slack(self, multipliers: Floats) -> None:
         """Raise `multipliers` in place by the units' slack, which cannot lower the bound.
 
