@@ -105,3 +105,26 @@ def test_a_kernel_that_the_second_process_is_compiling_is_waited_for(tmp_path):
     command = [sys.executable, "-c", "import shared; shared.main()"]
     said = subprocess.check_output(command, cwd=tmp_path, env=settings, text=True, timeout=300)
     assert said.split() == ["2", "1"]
+
+
+IN_EITHER_ORDER = """
+import sys, numpy as np
+from numba import njit
+from ucpd.search.periods.ascent import _direction
+if sys.argv[1] == "later":
+    njit(error_model="numpy")(lambda k: 4.0**k)(3)
+print([_direction(np.ones((2, 1, 1)), np.ones((1, 1)), k, 0.01).item() for k in range(1, 500)])
+"""
+
+
+def test_a_kernels_rounding_does_not_depend_on_what_was_compiled_before(tmp_path):
+    def directions(order):
+        settings = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / order)}
+        return subprocess.check_output([sys.executable, "-c", IN_EITHER_ORDER, order], env=settings)
+
+    assert directions("first") == directions("later")
+
+
+def test_a_kernel_does_not_take_fast_maths_from_its_first_caller():
+    exact = compiled.inner()(lambda big, small: (big + small) - big)
+    assert njit(fastmath=True)(lambda big, small: exact(big, small))(1e20, 1.0) == 0

@@ -59,6 +59,7 @@ def kernel(**options: Any) -> Callable[[F], F]:
     that it uses. It names the cache after the function, so the name carries a hash of their files.
     """
 
+    options.setdefault("fastmath", False)  # Or it would follow whichever caller compiles it first.
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
     def compile_lazily(function: F) -> F:

@@ -23,7 +23,7 @@ from ucpd.model.instance import HARD
 from ucpd.paper.colgen.lagrangian import Problem, make_problem
 from ucpd.paper.colgen.run import smallest_instance
 from ucpd.paper.plans import fleet_arrays
-from ucpd.paper.plans.compiled import kernel
+from ucpd.paper.plans.compiled import kernel, leaf
 from ucpd.search.periods.decomposition import Decomposition
 
 _FIRST_STEP, _RESUMED_STEP, _LAST_STEP = 0.015, 0.008, 0.0003
@@ -151,7 +151,7 @@ def compile_kernels(rules: bool = False) -> None:
 @kernel(fastmath=True)
 def _direction(moments: Floats, subgradient: Floats, k: int, damping: float) -> Floats:
     """Update the running mean and mean square, and return mean / root mean square, as in Adam."""
-    mean, square, unbiased = moments[0], moments[1], 1 / (1 - 0.98**k)
+    mean, square, unbiased = moments[0], moments[1], 1 / (1 - _power(0.98, k))
     direction = np.empty(subgradient.shape)
     for t in range(subgradient.shape[0]):
         for i in range(subgradient.shape[1]):
@@ -160,3 +160,9 @@ def _direction(moments: Floats, subgradient: Floats, k: int, damping: float) -> 
             square[t, i] += 0.02 * (subgradient[t, i] ** 2 - square[t, i]) + 1e-30
             direction[t, i] = mean[t, i] / np.sqrt(square[t, i] * unbiased + damping)
     return direction
+
+
+@leaf
+def _power(base: float, exponent: int) -> float:
+    """Keep `**` out of fast maths: numba compiles it once, with the options of its first user."""
+    return base**exponent
