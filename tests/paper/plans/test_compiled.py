@@ -108,12 +108,15 @@ def test_a_kernel_that_the_second_process_is_compiling_is_waited_for(tmp_path):
 
 
 IN_EITHER_ORDER = """
-import sys, numpy as np
+import hashlib, sys, numpy as np
 from numba import njit
 from ucpd.search.periods.ascent import _direction
 if sys.argv[1] == "later":
     njit(error_model="numpy")(lambda k: 4.0**k)(3)
-print([_direction(np.ones((2, 1, 1)), np.ones((1, 1)), k, 0.01).item() for k in range(1, 500)])
+rng = np.random.default_rng(0)
+moments, slope = rng.random((2, 7, 33)), rng.random((7, 33))
+steps = np.array([_direction(moments.copy(), slope, k, 0.01) for k in range(1, 500)])
+print(hashlib.sha256(steps).hexdigest())
 """
 
 
