@@ -19,7 +19,7 @@ from ucpd.search.second_process import compiling_beside
 
 @cache
 def compile_first_stage(rules: bool) -> None:
-    """The kernels of column generation and of the walks, with or without plant `rules`."""
+    """Compile the kernels of column generation and of the walks, with or without plant `rules`."""
     with compiling_beside(_compile_second_stage, rules):
         colgen.compile_kernels(rules)
         context = make_context(smallest_instance(rules), HARD)
@@ -29,7 +29,10 @@ def compile_first_stage(rules: bool) -> None:
 
 @cache
 def compile_kernels(rules: bool = False) -> None:
-    """`ucpd.paper.colgen.compile_kernels`, and those of the search."""
+    """Compile every kernel of the default method, so that no timed run pays for it.
+
+    With `rules`, these are the kernels for a fleet with plant rules.
+    """
     compile_first_stage(rules)
     with compiling_beside(_compile_second_stage, rules):
         _compile_beam()  # The other process comes to this last.
@@ -37,7 +40,8 @@ def compile_kernels(rules: bool = False) -> None:
 
 
 def _compile_second_stage(rules: bool) -> None:
-    # Nearly all of it is the same without plant rules, and so need not wait for their kernels.
+    """Compile the kernels of the period bound, the exact search and the beam search."""
+    # Nearly all are the same without plant rules, and so need not wait for those rules' kernels.
     exact.compile_kernels(False)
     _compile_beam()
     periods.compile_kernels(rules)
